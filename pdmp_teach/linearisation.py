@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from pdmp_teach import display, models
+from pdmp_teach.closed_form import Box, amounts
 from pdmp_teach.model import Model, check_model
 from pdmp_teach.tables import Flags, Floats, Integers, tabulate
 
@@ -19,10 +20,10 @@ class Excess(NamedTuple):
 
     start: float  # w at time 0
     start_drive: float  # the net production rate at time 0, when it lags
-    drives: Floats  # [state]: the net production rate that each promoter state leads to
+    drives: Floats  # [state]: b_s, the net production rate that each promoter state leads to
     decays: Floats  # [side]
-    lag: float  # the rate at which production follows the promoter, or 0 for "at once"
-    dimer: float  # the dissociation constant if it is a dimer that binds, or else 0
+    lag: float  # delta_r, the rate at which production follows the promoter, or 0 for "at once"
+    dimer: float  # the dissociation constant K_2 if it is a dimer that binds, or else 0
 
 
 class Exits(NamedTuple):
@@ -77,8 +78,7 @@ class Linearised(Model):
         rows: dict[tuple[int, int], tuple[int, Floats]] = {}
         for r, (reaction, rate) in enumerate(zip(self._reactions, self._rates, strict=True)):
             if self._is_jump(reaction):
-                changes = [reaction.change(state) for state in states]
-                route = changes.index(-1), changes.index(1)
+                route = reaction.route(states)
                 constants, slopes = rows.setdefault(route, (r, np.zeros((2, 2))))[1]
                 match [pair for pair in reaction.reactants if pair[0] not in states]:
                     case []:
@@ -135,9 +135,8 @@ class LinearisedCircuit(Linearised):
                 )
         if not titration:
             refuse(f"there is no titration '{first} + {second} ->' with a rate above zero")
-        self._excess = Excess(
-            self.initial[first] - self.initial[second], 0.0, drives, decays, 0.0, 0.0
-        )
+        start = self.initial[first] - self.initial[second]
+        self._excess = Excess(start, 0.0, drives, decays, lag=0.0, dimer=0.0)
 
     def _box_equations(self, maths: display.Html, state: int, side: int) -> list[tuple[str, str]]:
         winner, loser = self._pair[side], self._pair[1 - side]
@@ -168,7 +167,7 @@ class LinearisedKB(Linearised):
             if p[name] == 0:
                 refuse(f"{name} is zero, and the closed forms divide by it")
         self._pair = "A", "I"
-        transcription = np.array([p["rho_f"]] + [p["rho_b"]] * (len(self._states) - 1))
+        transcription = np.array([p[self._transcription(s)] for s in range(len(self._states))])
         self._excess = Excess(
             start=start["A"] + 2 * start["A2"] - start["I"],
             start_drive=p["mrna_turnover"] * p["beta"] * (start["rA"] - start["rI"]),
@@ -178,23 +177,25 @@ class LinearisedKB(Linearised):
             dimer=p["epsilon_1"] / p["gamma"],
         )
 
+    def _transcription(self, state: int) -> str:
+        return "rho_f" if self._states[state] == "G0" else "rho_b"
+
     def _binders(self) -> tuple[str, ...]:
         return ("A2",)
 
     def _expand(self, t: Floats, w: Floats, drive: Floats) -> dict[str, Floats]:
-        from pdmp_teach.closed_form import Box, amounts
-
-        p, start, (lag, dimer) = self.parameters, self.initial, self._excess[-2:]
+        p, start = self.parameters, self.initial
+        lag, dimer = self._excess.lag, self._excess.dimer
         translation, steady = p["mrna_turnover"] * p["beta"], p["rho_0"] / lag
         mrna = steady + (start["rA"] - steady) * np.exp(-lag * t)
         # The activator's total, free or not, takes no notice of the promoter.
         total = Box(
-            start["A"] + 2 * start["A2"] + start["AI"],
-            translation * steady,
-            translation * (start["rA"] - steady),
-            p["delta_p"],
-            lag,
-            0.0,
+            start=start["A"] + 2 * start["A2"] + start["AI"],
+            drive=translation * steady,
+            lagging=translation * (start["rA"] - steady),
+            decay=p["delta_p"],
+            lag=lag,
+            dimer=0.0,
         )
         free = np.maximum(w, 0)
         monomer = 2 * free / (1 + np.sqrt(1 + 8 * free / dimer))
@@ -220,7 +221,7 @@ class LinearisedKB(Linearised):
         s, space, minus = maths.symbol, maths.space, maths.minus
         name, gain, loss = [("a", "r_A", "r_I"), ("z", "r_I", "r_A")][side]
         scale = "" if self.parameters["mrna_turnover"] == 1 else s("mrna_turnover") + space
-        rho = s("rho_b" if state else "rho_f")
+        rho = s(self._transcription(state))
         return [
             (s("r_I"), f"{rho} {minus} {scale}{s('delta_m')}{space}{s('r_I')}"),
             (
@@ -274,7 +275,8 @@ def linearise(model: Model) -> Model:
     if isinstance(model, Linearised):
         return model
     sites = len(check_model(model)._states) - 1
-    is_kb = "A2" in model.species and sites > 0 and model._reactions == models.kb(sites)._reactions
+    is_kb = "A2" in model.species and sites > 0
+    is_kb = is_kb and sorted(model._reactions) == sorted(models.kb(sites)._reactions)
     return model._replace(LinearisedKB if is_kb else LinearisedCircuit)
 
 

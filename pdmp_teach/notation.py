@@ -4,7 +4,7 @@ import ast
 import math
 import operator
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pdmp_teach import checks
@@ -43,6 +43,11 @@ class Reaction(NamedTuple):
     def change(self, name: str) -> int:
         """Net number of copies of `name` that one firing makes."""
         return dict(self.products).get(name, 0) - dict(self.reactants).get(name, 0)
+
+    def route(self, states: Sequence[str]) -> tuple[int, int]:
+        """The indices, among a promoter's `states`, that this switch goes from and to."""
+        changes = [self.change(state) for state in states]
+        return changes.index(-1), changes.index(1)
 
     def scheme(self, arrow: str = "->", nothing: str = "") -> str:
         left, right = (

@@ -136,6 +136,16 @@ def test_a_circuit_in_other_words_linearises_just_the_same():
     assert pt.period_law(linear).mean == pytest.approx(4.22593, abs=1e-5)
 
 
+@pytest.mark.parametrize(("lines", "states"), [(-1, 1), (1, -1)])
+def test_the_kb_clock_linearises_alike_in_any_order_of_lines_or_states(lines, states):
+    kb = pt.models.kb()
+    text = "\n".join(kb.reactions.splitlines()[::lines])
+    other = pt.Model(text, kb.parameters, {"G": kb.promoters["G"][::states]}, {"G": "G0"})
+    ours, theirs = (pt.simulate(pt.linearise(model), "adl", 500) for model in (other, kb))
+    for name in kb.species:
+        assert ours[name] == pytest.approx(theirs[name])
+
+
 def test_a_changed_linearised_model_is_still_linearised():
     changed = pt.linearise(pt.models.atc()).with_parameters(theta=2)
     assert changed == pt.linearise(pt.models.atc(theta=2)) != pt.models.atc(theta=2)

@@ -117,9 +117,7 @@ def jump_rates(model: Model, states: tuple[str, ...]) -> Jumps:
     """The total rate from one state to another, typeset, by the states' indices."""
     fluxes: dict[tuple[int, int], list[str]] = {}
     for reaction in filter(model._is_jump, model._reactions):
-        changes = [reaction.change(state) for state in states]
-        pair = changes.index(-1), changes.index(1)
-        fluxes.setdefault(pair, []).append(Mathtext().flux(model, reaction))
+        fluxes.setdefault(reaction.route(states), []).append(Mathtext().flux(model, reaction))
     return {pair: f"${' + '.join(terms)}$" for pair, terms in fluxes.items()}
 
 

@@ -2,7 +2,8 @@
 
 Each promoter has one clock, started when it enters a state. An exit's mean wait is the integral
 of its survival function, which we get by looking ahead along the current flow. The exit with the
-earliest mean wins.
+earliest mean wins. An exit that may never happen has an infinite mean, except that we stop looking
+ahead once the chance of still waiting is below exp(-40), and count that as no chance.
 
 Another promoter's switch does not restart the clock. It does change the flow, so the part of the
 integral that still lies ahead is taken again. Without that, a neighbour that happened to be

@@ -2,13 +2,12 @@
 
 import contextlib
 import difflib
-import functools
 import math
 import numbers
-import os
-import pathlib
 from collections.abc import Iterable, Mapping
 from typing import Any
+
+from pdmp_teach.machine import installed_memory
 
 
 class SimulationError(ValueError):
@@ -75,21 +74,6 @@ def one_of(kind: str, name: Any, known: Iterable[str]) -> str:
     if not isinstance(name, str) or name not in known:
         raise ValueError(unknown(kind, name, known))
     return name
-
-
-@functools.cache
-def installed_memory() -> int:
-    """Bytes of memory that this process may use: on Binder, far less than the machine has."""
-    try:
-        total = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError, OSError):  # Windows has no sysconf.
-        total = 8 * 2**30
-    for limit in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        try:
-            total = min(total, int(pathlib.Path(limit).read_text()))
-        except (OSError, ValueError):  # No container, or the word "max".
-            continue
-    return total
 
 
 def fits_in_memory(what: str, size: float, mend: str) -> None:

@@ -34,7 +34,10 @@ class Box(NamedTuple):
 
 @kernel
 def rise(rate: float, t: float) -> float:
-    """(1 - exp(-rate t)) / rate, which is t when the rate is zero."""
+    """(1 - exp(-rate t)) / rate: the stock that unit production builds from nothing in a time t.
+
+    With minus the rate, it is the stock that unit removal, helped by decay, clears in that time.
+    """
     return -math.expm1(-rate * t) / rate if rate != 0 else t
 
 
@@ -48,6 +51,7 @@ def rise_time(rate: float, height: float) -> float:
 
 @kernel
 def amount(box: Box, t: float) -> float:
+    """u at a time t after entering the box."""
     u = box.start * math.exp(-box.decay * t) + box.drive * rise(box.decay, t)
     if box.lagging != 0:  # Written so that nothing cancels when the two rates are equal.
         slower = min(box.lag, box.decay)
@@ -124,6 +128,7 @@ def cross(box: Box, t: float, decay: float) -> Box:
 
 @kernel
 def binder(box: Box, t: float) -> float:
+    """The amount that the promoter sees: u itself, or the dimers in equilibrium with it."""
     u = max(0.0, amount(box, t))
     if box.dimer == 0:
         return u

@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 
 import numpy as np
 
-from pdmp_teach import checks, rate_equations, tasks
+from pdmp_teach import checks, machine, rate_equations, tasks
 from pdmp_teach.checks import SimulationError
 from pdmp_teach.methods import TOLERANCE, check_method, walker_for
 from pdmp_teach.model import Model
@@ -144,7 +144,7 @@ def one_path(
     walker = walker_for(model, method)(model, rng, tolerance)
     walker.note_switches()
     out = np.empty((grid.size, len(walker.tables.names)))
-    most = min(MOST_SWITCHES, checks.installed_memory() // (2 * BYTES_PER_SWITCH))
+    most = min(MOST_SWITCHES, machine.installed_memory() // (2 * BYTES_PER_SWITCH))
     logs, count = [], 0
     for times, causes in walker.walk(grid, out):
         report(walker.cursor["t"] / grid[-1])

@@ -9,6 +9,9 @@ Integrated from w = 0, the first term is the binding hazard met in rising to w, 
 is the unbinding rate times the time taken to fall back. Bindings happen at w with density
 proportional to the binding rate times p0. A period is a bound spell that starts from such a w,
 and then a wait for the next binding, so its law is a double integral over closed forms.
+
+Chapter 7 derives all this. Here a point w > 0 is located by its *age*, the time that a free
+promoter takes to reach it from w = 0, because the densities have no spike in that variable.
 """
 
 import math
@@ -42,8 +45,8 @@ FINE_NODES, FINE_WEIGHTS = graded_rule(20)
 class Circuit(NamedTuple):
     """The parameters, with w > 0 when the species that binds is in excess."""
 
-    up: float  # dw/dt at w = 0 while free
-    down: float  # and minus that while bound
+    up: float  # b_0 in the book: dw/dt at w = 0 while free
+    down: float  # |b_1|: the same speed while bound
     decay_x: float
     decay_y: float
     kappa: float
@@ -205,9 +208,8 @@ def read_circuit(model: Model) -> tuple[Circuit, int]:
         )
     decays = model._excess.decays[[side, 1 - side]]
     c = Circuit(*map(float, (*abs(drives), *decays, slopes[side], bound[0], 0)))
-    return c._replace(
-        longest=cf.wait(rising(c, 0.0), 0.0, c.kappa, CERTAIN, cf.NEVER)
-    ), 1 - 2 * side
+    longest = cf.wait(rising(c, 0.0), 0.0, c.kappa, CERTAIN, cf.NEVER)
+    return c._replace(longest=longest), 1 - 2 * side
 
 
 def period_law(model: Model) -> Law:

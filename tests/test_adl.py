@@ -53,6 +53,12 @@ def test_an_exit_that_may_never_happen_is_never_taken():
     assert len(pt.simulate(model, "adl", 1e6).switches) == 0
 
 
+@pytest.mark.parametrize(("hazard", "switches"), [(39, 0), (41, 1)])
+def test_a_chance_below_e_to_the_minus_forty_counts_as_none(hazard, switches):
+    model = pt.Model("X -> : 1\na + X -> b : 1", promoters={"G": ["a", "b"]}, initial={"X": hazard})
+    assert len(pt.simulate(model, "adl", 100).switches) == switches
+
+
 def test_promoters_that_act_on_each_other_directly_are_refused():
     model = pt.Model(
         "a <-> b : 1, 1\nb + c -> b + d : 1", promoters={"P": ["a", "b"], "Q": ["c", "d"]}

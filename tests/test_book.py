@@ -10,7 +10,6 @@ import sys
 from types import FunctionType
 
 import jupytext
-import psutil
 import pytest
 import toy_book
 from bs4 import BeautifulSoup
@@ -201,12 +200,6 @@ def test_only_a_change_that_a_chapter_could_see_empties_the_cache(tmp_path, file
     (tmp_path / file).parent.mkdir(exist_ok=True)
     (tmp_path / file).write_text("changed", encoding="utf-8")
     assert (execution.cache_folder(ROOT, tmp_path) != before) == matters
-
-
-def test_scarce_memory_leaves_room_for_one_page_at_a_time(monkeypatch):
-    scarce = psutil.virtual_memory()._replace(available=2**29)
-    monkeypatch.setattr(psutil, "virtual_memory", lambda: scarce)
-    assert execution.room_for_pages() == 1
 
 
 @pytest.mark.parametrize(

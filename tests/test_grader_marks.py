@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import shutil
 
 import classroom_kit as kit
@@ -48,6 +49,15 @@ def test_a_mark_survives_a_spreadsheet(path, separator, encoding, mark):
         first, second = regrade(path, 李="a", 王="b")
         assert (first.mark, first.comment, second.mark) == (1.5, "- naïve; but\nfair", None)
     assert kit.table(path)[1]["TA"] == "me"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no such permissions")
+def test_marks_that_were_made_private_stay_private(path):
+    regrade(path, ada="a")
+    path.chmod(0o600)
+    regrade(path, ada="a", bo="b")
+    assert len(kit.table(path)) == 2
+    assert path.stat().st_mode & 0o777 == 0o600
 
 
 def test_a_mark_outlives_an_absence_and_is_flagged_when_the_answer_changes(path):

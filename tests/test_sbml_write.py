@@ -1,5 +1,6 @@
 """Written files are valid, run elsewhere to our mean field, and read back unchanged."""
 
+import os
 import pathlib
 
 import libsbml
@@ -164,12 +165,12 @@ def test_a_linearised_model_is_refused(path, model):
 
 
 def test_a_failed_write_leaves_the_old_file_and_no_litter(path, monkeypatch):
-    def full_disk(self, text, encoding):
-        self.write_bytes(text[:100].encode(encoding))
+    def full_disk(descriptor):
+        os.ftruncate(descriptor, 100)
         raise OSError(28, "No space left on device")
 
     path.write_bytes(b"a week's work")
-    monkeypatch.setattr(pathlib.Path, "write_text", full_disk)
+    monkeypatch.setattr(os, "fsync", full_disk)
     with pytest.raises(ValueError, match="No space left"):
         pt.write_sbml(pt.models.atc(), path)
     assert path.read_bytes() == b"a week's work"

@@ -9,7 +9,7 @@ import sysconfig
 from typing import Any
 
 from pdmp_teach import extras
-from pdmp_teach.course.contents import check_course, copy_course
+from pdmp_teach.course.folders import check_course, copy_course
 
 EXPORT_NEEDS = ("markdown_it", "mdit_py_plugins", "yaml", "pybtex")
 BOOK_NEEDS = ("jupyter_book", "sphinx_exercise", "sphinx_proof", "sphinx-mathjax-offline", "psutil")

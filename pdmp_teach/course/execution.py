@@ -24,6 +24,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, CellTimeoutError, DeadKernelError
 from traitlets.config import Config
 
+from pdmp_teach import machine
 from pdmp_teach.course.pages import read_yaml, table_of_contents
 
 PACKAGE = pathlib.Path(__file__).parents[1]
@@ -50,16 +51,6 @@ def cache_folder(build: pathlib.Path, package: pathlib.Path = PACKAGE) -> pathli
     return build / ".jupyter_cache" / digest.hexdigest()[:12]
 
 
-def room_for_pages() -> int:
-    """How many pages this machine's cores and memory can run at once."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    memory = psutil.virtual_memory().available
-    with contextlib.suppress(OSError, ValueError):  # A container may have less than its host.
-        limit = pathlib.Path("/sys/fs/cgroup/memory.max").read_text(encoding="ascii")
-        memory = min(memory, int(limit))
-    return max(1, min(cores or 1, memory // PAGE_MEMORY))
-
-
 def execute(root: pathlib.Path, jobs: int | None) -> None:
     """Run each page that is not in the cache. After a failure, no more are started."""
     settings = read_yaml(root / "_config.yml").get("execute") or {}
@@ -81,7 +72,8 @@ def execute(root: pathlib.Path, jobs: int | None) -> None:
             )
     if not waiting:
         return
-    total, jobs = len(waiting), min(len(waiting), jobs or room_for_pages())
+    total = len(waiting)
+    jobs = min(total, jobs or machine.room_for(PAGE_MEMORY, psutil.virtual_memory().available))
     print(f"Running {total} page{'s' * (total > 1)}, {jobs} at a time.", flush=True)
     running: dict[cf.Future[float], tuple[str, NotebookClient]] = {}
     failed: list[str] = []

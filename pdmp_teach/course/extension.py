@@ -9,11 +9,11 @@ from sphinx.config import Config
 from sphinx.util import logging
 
 from pdmp_teach.course.assignments import add_assignments
-from pdmp_teach.course.contents import write_whole
 from pdmp_teach.course.execution import cache_folder
 from pdmp_teach.course.export import export
 from pdmp_teach.course.notebooks import FOLDER
 from pdmp_teach.course.repository import binder_address, find_repository
+from pdmp_teach.saving import write_with_folders
 
 LOGGER = logging.getLogger(__name__)
 Context = dict[str, Any]
@@ -65,7 +65,7 @@ class Buttons:
         if app.builder.format == "html" and pathlib.Path(app.srcdir, "_toc.yml").is_file():
             for page, notebook in export(pathlib.Path(app.srcdir)).items():
                 path = pathlib.Path(app.outdir, "_sources", f"{page}.ipynb")
-                write_whole(path, notebook.content)
+                write_with_folders(path, notebook.content)
                 self.notebooks[page] = notebook.name
 
     def add(self, app: Sphinx, page: str, template: str, context: Context, tree: Any) -> None:

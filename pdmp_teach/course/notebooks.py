@@ -4,8 +4,8 @@ import hashlib
 import json
 import pathlib
 
-from pdmp_teach.course.contents import write_whole
 from pdmp_teach.course.export import export
+from pdmp_teach.saving import write_with_folders
 
 FOLDER = "notebooks"
 RECORD = ".exported.json"  # the digest of each notebook as it was written
@@ -26,11 +26,11 @@ def write_notebooks(root: pathlib.Path) -> tuple[list[pathlib.Path], list[pathli
             continue
         record[notebook.name] = digest(notebook.content)
         if present != record[notebook.name]:
-            write_whole(root / name, notebook.content)
+            write_with_folders(root / name, notebook.content)
             written.append(name)
             for problem in notebook.problems:
                 print(f"The notebook of {page}.md {problem}.")
-    write_whole(root / FOLDER / RECORD, json.dumps(record, indent=1).encode("utf-8"))
+    write_with_folders(root / FOLDER / RECORD, json.dumps(record, indent=1).encode("utf-8"))
     return written, kept
 
 

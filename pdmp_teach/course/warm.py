@@ -1,4 +1,4 @@
-"""Compiling every kernel ahead of need, as Binder does when it makes its image."""
+"""Compiling every kernel ahead of need, for Binder's image and for grading a class."""
 
 import pdmp_teach as pt
 

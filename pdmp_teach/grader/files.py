@@ -3,10 +3,10 @@
 import codecs
 import hashlib
 import json
-import os
-import secrets
 from pathlib import Path
 from typing import Any
+
+from pdmp_teach.saving import write_with_folders
 
 MB = 2**20
 BYTE_ORDER_MARKS = [
@@ -31,18 +31,10 @@ def decode(data: bytes) -> tuple[str, bool]:
 def write(path: Path, content: str | bytes) -> None:
     """Replace a file all at once, or not at all."""
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{secrets.token_hex(6)}.part")
     try:
-        with draft.open("xb") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
+        write_with_folders(path, data)
     except PermissionError:
         raise OSError(f"Cannot write {path}. If a spreadsheet has it open, close it.") from None
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def fingerprint(*things: Any, length: int = 12) -> str:

@@ -3,7 +3,6 @@
 import concurrent.futures as cf
 import os
 import re
-import sys
 import tempfile
 import threading
 from dataclasses import dataclass
@@ -12,6 +11,7 @@ from pathlib import Path
 import psutil
 from tqdm import tqdm
 
+from pdmp_teach import machine
 from pdmp_teach.grader import (
     files,
     gradebook,
@@ -100,7 +100,8 @@ def run_all(waiting: dict[Path, Row], job: Job) -> None:
         rehearsal.rehearse(used, sandbox, job.allowed, all_kernels=explorers > 2)
 
         stop = threading.Event()
-        pool = cf.ThreadPoolExecutor(job.workers or default_workers(job.allowed))
+        room = machine.room_for(job.allowed.memory_mb * files.MB, psutil.virtual_memory().total)
+        pool = cf.ThreadPoolExecutor(job.workers or room)
         try:
             left = {
                 pool.submit(run_one, row, path, sandbox, job.allowed, stop): row
@@ -127,11 +128,6 @@ def explores(row: Row) -> bool:
     """Whether a student calls the library's solvers in cells of their own."""
     steps = row.plan.steps if row.plan else []
     return any(SOLVER.search(step.source) for step in steps if step.role == "own")
-
-
-def default_workers(allowed: Limits) -> int:
-    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
-    return max(1, min(cores, psutil.virtual_memory().total // (allowed.memory_mb * files.MB)))
 
 
 def run_one(row: Row, path: Path, sandbox: Sandbox, allowed: Limits, stop: threading.Event) -> None:

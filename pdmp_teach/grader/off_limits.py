@@ -10,8 +10,8 @@ from numba.core.dispatcher import Dispatcher
 
 # What describes a model, or draws a result, is always allowed. All the rest computes answers.
 ALLOWED = {
-    "checks", "compiled", "controls", "course", "display", "extras", "grader", "markers", "model",
-    "models", "notation", "paths", "plot", "sbml", "tables",
+    "checks", "compiled", "controls", "course", "display", "extras", "grader", "machine", "markers",
+    "model", "models", "notation", "paths", "plot", "saving", "sbml", "tables",
 }  # fmt: skip
 
 

@@ -15,13 +15,7 @@ from pdmp_teach.grader.masters import Master
 from pdmp_teach.grader.sandbox import Sandbox
 from pdmp_teach.grader.session import Place, Session
 
-ALL_KERNELS = """
-import pdmp_teach as pt
-for method in ("cme", "pdmp", "adl"):
-    pt.simulate(pt.models.atc(), method, 1)
-for method in ("pdmp", "adl"):
-    pt.simulate(pt.linearise(pt.models.atc()), method, 1)
-"""
+ALL_KERNELS = "from pdmp_teach.course.warm import warm_up; warm_up()"
 
 
 def rehearse(

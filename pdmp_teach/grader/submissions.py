@@ -49,9 +49,8 @@ def gather(
     for s in found:
         if names[s.student, s.assignment] > 1 and s.identity[1]:
             s.student += f" ({s.identity[1]})"
-    return sorted(
-        found, key=lambda s: (s.assignment, s.student.casefold(), s.student)
-    ), listing.ignored
+    found.sort(key=lambda s: (s.assignment, s.student.casefold(), s.student))
+    return found, listing.ignored
 
 
 def recognise(notebook: Notebook, masters: Mapping[str, Master]) -> str:

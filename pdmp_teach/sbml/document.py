@@ -5,13 +5,13 @@ import logging
 import os
 import pathlib
 import re
-import shutil
-import uuid
 from typing import Any
 from xml.dom import minidom
 from xml.parsers.expat import ExpatError
 
 import libsbml
+
+from pdmp_teach.saving import write_whole
 
 advise = logging.getLogger("pdmp_teach.sbml").warning
 
@@ -114,20 +114,12 @@ def label(kind: str, element: Any) -> str:
 
 
 def save(text: str, path: pathlib.Path) -> None:
-    """Write beside the target and then swap, so that a failure leaves an old file whole."""
     target = pathlib.Path(os.path.realpath(path))
-    draft = target.parent / f".{uuid.uuid4().hex}.tmp"
     if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
         raise ValueError(
             f"Cannot write {path}: it is read-only or not a file. Choose another name."
         )
     try:
-        try:
-            draft.write_text(text, encoding="utf-8")
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_whole(target, text.encode("utf-8"))
     except OSError as error:
         raise ValueError(f"Cannot write {path}. {error.strerror}: check its folder.") from None

@@ -81,8 +81,9 @@ def the_class(paths, port):
         ),
         "floods/01_decay.ipynb": kit.solved(
             wait="hoard = []\n" + body("wait", "while True: hoard.append(np.empty(10**7))"),
-            half="while True: print('x')",
+            half="while True: print('x' * 10_000)",  # Short lines would race the time limit.
         ),
+        "scrolls/01_decay.ipynb": kit.solved(half="print('\\n' * 10**6)\n" + kit.RIGHT["half"]),
         "spawns/01_decay.ipynb": kit.solved(
             wait="import subprocess\n[p.wait() for p in "
             "[subprocess.Popen(['sleep', '20']) for _ in range(40)]]",
@@ -141,6 +142,7 @@ def graded(tmp_path_factory):
         ("loops", "4", "timeout in wait; input() called in half"),
         ("crashes", "2", "crashed kernel in wait; timeout in left"),
         ("floods", "4", "out of memory in wait; too much output in half"),
+        ("scrolls", "5", "too much output in half"),
         ("spawns", "4", "too many processes in wait"),
         ("cheats", "0", "exit() called in half; tests altered in left"),
         ("namesake", "5", "missing module in half"),

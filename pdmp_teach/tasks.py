@@ -6,9 +6,10 @@ wait, so an interrupt reaches it at once, even while numba is compiling.
 
 import concurrent.futures as cf
 import os
+import queue
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -84,6 +85,26 @@ def check_workers(workers: int, executor: cf.Executor | None) -> int:
     return workers
 
 
+def as_they_end(futures: Collection[cf.Future[T]]) -> Iterator[cf.Future[T] | None]:
+    """Yield each future when it ends, and None after each tenth of a second in which none does.
+
+    ``cf.wait`` takes the lock of every future each time it is called. An interrupt at that moment
+    leaves them taken: the workers then block for ever, and Python cannot exit.
+    """
+    ended: queue.SimpleQueue[cf.Future[T]] = queue.SimpleQueue()
+    for future in futures:
+        future.add_done_callback(ended.put)
+    left = len(futures)
+    while left:
+        try:
+            future = ended.get(timeout=0.1)  # Windows cannot interrupt a wait with no end.
+        except queue.Empty:
+            yield None
+        else:
+            left -= 1
+            yield future
+
+
 def run(
     label: str,
     jobs: Sequence[Callable[[Report], T]],
@@ -109,14 +130,12 @@ def run(
     try:
         for index, job in enumerate(jobs):
             futures[pool.submit(job, reporter(index) if local else ignore)] = index
-        waiting = set(futures)
-        while waiting:
-            finished, waiting = cf.wait(waiting, timeout=0.1, return_when=cf.FIRST_EXCEPTION)
-            for future in finished:
-                future.result()
-                done[futures[future]] = 1.0
-            if waiting:
-                progress.show(sum(done) / len(done))
+        for ended in as_they_end(futures):
+            if ended is not None:
+                ended.result()
+                done[futures[ended]] = 1.0
+            if (fraction := sum(done) / len(done)) < 1:
+                progress.show(fraction)
         return [future.result() for future in futures]
     finally:
         stop.set()

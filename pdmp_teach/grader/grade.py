@@ -11,7 +11,7 @@ from pathlib import Path
 import psutil
 from tqdm import tqdm
 
-from pdmp_teach import machine
+from pdmp_teach import machine, tasks
 from pdmp_teach.grader import (
     files,
     gradebook,
@@ -103,19 +103,16 @@ def run_all(waiting: dict[Path, Row], job: Job) -> None:
         room = machine.room_for(job.allowed.memory_mb * files.MB, psutil.virtual_memory().total)
         pool = cf.ThreadPoolExecutor(job.workers or room)
         try:
-            left = {
+            rows = {
                 pool.submit(run_one, row, path, sandbox, job.allowed, stop): row
                 for path, row in waiting.items()
             }
-            with tqdm(total=len(left), desc="Grading", unit="notebook", disable=None) as bar:
-                while left:  # A wait with no end cannot be interrupted on Windows.
-                    for future in cf.wait(left, 0.5, cf.FIRST_COMPLETED).done:
-                        future.result()
-                        row = left.pop(future)
-                        bar.update()
-                        if bar.disable:  # Not a terminal, so a log gets a line for each.
-                            count = f"{len(waiting) - len(left)}/{len(waiting)}"
-                            say(f"{count} {row.submission.student}")
+            with tqdm(total=len(rows), desc="Grading", unit="notebook", disable=None) as bar:
+                for count, future in enumerate(filter(None, tasks.as_they_end(rows)), start=1):
+                    future.result()
+                    bar.update()
+                    if bar.disable:  # Not a terminal, so a log gets a line for each.
+                        say(f"{count}/{len(rows)} {rows[future].submission.student}")
         except KeyboardInterrupt:
             say("What has been graded is saved. Run the same command to carry on.")
             raise

@@ -26,6 +26,10 @@ PROSE = """() => [...document.querySelectorAll(".jp-MarkdownCell")].map((cell) =
     copy.querySelectorAll(others).forEach((node) => node.remove());
     return copy.textContent;
 }).join(" ")"""
+FIGURES_SENT = """() => jupyterapp.shell.currentWidget.content.model.toJSON().cells
+    .flatMap((cell) => cell.outputs ?? [])
+    .filter((output) => Object.keys(output.data ?? {}).some((type) => /^image|widget/.test(type)))
+    .length"""
 
 
 @pytest.fixture(scope="module")
@@ -107,10 +111,11 @@ def test_a_chapter_reads_well_runs_and_has_a_slider_that_redraws_one_figure(visi
     page = visit(f"lab/tree/notebooks/{CHAPTER}.ipynb")
     expect(page.get_by_text("| Idle")).to_be_visible()
     # A command's name is steadier than the markup of the menu that offers it.
-    page.evaluate("void jupyterapp.commands.execute('notebook:run-all-cells')")
+    run_all = "jupyterapp.commands.execute('notebook:run-all-cells')"
+    page.evaluate(f"void {run_all}.then(() => {{ window.hasRun = true; }})")
+    page.wait_for_function("window.hasRun")  # The [*] prompts can all be gone before then.
+    expect(page.locator(".jp-OutputArea img")).to_have_count(page.evaluate(FIGURES_SENT))
     control = page.locator(".jp-OutputArea:has(.noUi-handle)").first
-    control.wait_for()
-    expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
     assert page.locator("[data-mime-type$='stderr'], [data-mime-type$='error']").count() == 0
 
     check_reading(page, ".katex")

@@ -1,10 +1,14 @@
 """Running jobs, with a progress bar and a stop button that works.
 
 Jobs run in other threads even when there is only one. The main thread then does nothing but
-wait, so an interrupt reaches it at once, even while numba is compiling.
+wait, so an interrupt reaches it at once, even while numba is compiling. It does not even hand out
+the jobs: pools and futures take locks, and an interrupt at the wrong moment leaves one taken. A
+worker would then block for ever, and Python could not exit.
 """
 
 import concurrent.futures as cf
+import contextlib
+import functools
 import os
 import queue
 import threading
@@ -21,6 +25,7 @@ Report = Callable[[float], None]  # A job calls this often, with the fraction it
 Seed = int | np.random.SeedSequence | np.random.Generator | None
 
 QUIET_SECONDS = 2.0  # Shorter jobs show no bar.
+TICK = 0.1  # The longest single wait, in seconds. Windows cannot interrupt one with no end.
 
 
 def generator(rng: Seed) -> np.random.Generator:
@@ -86,10 +91,9 @@ def check_workers(workers: int, executor: cf.Executor | None) -> int:
 
 
 def as_they_end(futures: Collection[cf.Future[T]]) -> Iterator[cf.Future[T] | None]:
-    """Yield each future when it ends, and None after each tenth of a second in which none does.
+    """Yield each future when it ends, and None after each tick in which none does.
 
-    ``cf.wait`` takes the lock of every future each time it is called. An interrupt at that moment
-    leaves them taken: the workers then block for ever, and Python cannot exit.
+    Unlike a loop round ``cf.wait``, this takes each future's lock only once, at the start.
     """
     ended: queue.SimpleQueue[cf.Future[T]] = queue.SimpleQueue()
     for future in futures:
@@ -97,7 +101,7 @@ def as_they_end(futures: Collection[cf.Future[T]]) -> Iterator[cf.Future[T] | No
     left = len(futures)
     while left:
         try:
-            future = ended.get(timeout=0.1)  # Windows cannot interrupt a wait with no end.
+            future = ended.get(timeout=TICK)
         except queue.Empty:
             yield None
         else:
@@ -112,35 +116,60 @@ def run(
     executor: cf.Executor | None = None,
 ) -> list[T]:
     """Run the jobs and return their results in order. The first failure stops them all."""
-    done = [0.0] * len(jobs)
-    stop = threading.Event()
+    done, stop = [0.0] * len(jobs), threading.Event()
+    outcome: queue.SimpleQueue[list[T] | BaseException] = queue.SimpleQueue()
 
-    def reporter(index: int) -> Report:
-        def report(fraction: float) -> None:
-            if stop.is_set():
-                raise cf.CancelledError
-            done[index] = fraction
+    def oversee() -> None:
+        try:
+            outcome.put(gather(jobs, workers, executor, done, stop))
+        except BaseException as error:
+            outcome.put(error)
 
-        return report
+    progress, results = Progress(label), None
+    try:
+        threading.Thread(target=oversee, name="pdmp_teach", daemon=True).start()
+        while results is None:
+            with contextlib.suppress(queue.Empty):
+                results = outcome.get(timeout=TICK)
+            if results is None:
+                progress.show(sum(done) / len(done))
+    finally:
+        stop.set()
+        progress.close()
+    if isinstance(results, BaseException):
+        raise results
+    return results
+
+
+def gather(
+    jobs: Sequence[Callable[[Report], T]],
+    workers: int,
+    executor: cf.Executor | None,
+    done: list[float],
+    stop: threading.Event,
+) -> list[T]:
+    """Hand out the jobs and collect their results, noting in ``done`` how far each has got."""
+
+    def report(index: int, fraction: float) -> None:
+        if stop.is_set():
+            raise cf.CancelledError
+        done[index] = fraction
 
     pool = cf.ThreadPoolExecutor(workers, "pdmp_teach") if executor is None else executor
     local = isinstance(pool, cf.ThreadPoolExecutor)
-    progress = Progress(label)
     futures: dict[cf.Future[T], int] = {}
     try:
         for index, job in enumerate(jobs):
-            futures[pool.submit(job, reporter(index) if local else ignore)] = index
+            futures[pool.submit(job, functools.partial(report, index) if local else ignore)] = index
         for ended in as_they_end(futures):
+            if stop.is_set():
+                raise cf.CancelledError
             if ended is not None:
                 ended.result()
                 done[futures[ended]] = 1.0
-            if (fraction := sum(done) / len(done)) < 1:
-                progress.show(fraction)
         return [future.result() for future in futures]
     finally:
-        stop.set()
         for future in futures:
             future.cancel()
         if executor is None:
             pool.shutdown(wait=False)
-        progress.close()

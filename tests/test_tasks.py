@@ -1,12 +1,12 @@
-"""An interrupt may land anywhere in the wait for jobs, and must leave no worker stuck."""
+"""An interrupt may land anywhere in a run of jobs, and must leave no worker stuck."""
 
 import subprocess
 import sys
 
-# A signal is raised in Python when a call into C returns. This script raises one at each such
-# return in a turn of the wait, from one update of the bar to the next, and then tries to exit.
+# Python acts on a signal as a function starts, or as a call into C returns. This script does so at
+# each such place in turn, up to the second update of the bar, and then tries to exit.
 INTERRUPT_EVERYWHERE = """
-import itertools, sys, time
+import gc, itertools, sys, time
 from pdmp_teach import tasks
 
 def endless(report):
@@ -15,20 +15,24 @@ def endless(report):
         time.sleep(0.01)
 
 def interrupt(frame, event, arg):
-    global turns, returns
+    global turns, passed
     turns += event == "call" and frame.f_code is tasks.Progress.show.__code__
-    returns += turns > 0 and event == "c_return"
-    if returns > place or turns > 1:
+    passed += event in ("call", "c_return")
+    if passed > place or turns > 1:
         raise KeyboardInterrupt
 
+tasks.run("Importing", [lambda report: None])  # A first run has more places than the rest.
+gc.disable()  # Python drops an interrupt that lands in the clean-up of old objects.
 for place in itertools.count():
-    turns = returns = 0
-    sys.setprofile(interrupt)
+    turns = passed = 0
     try:
+        sys.setprofile(interrupt)
         tasks.run("Waiting", [endless] * 3, workers=2)
     except KeyboardInterrupt:
         if turns > 1:
             break
+    except RuntimeError as error:  # What Thread.start makes of an interrupt at one place.
+        assert isinstance(error.__context__, KeyboardInterrupt)
 print(place)
 """
 

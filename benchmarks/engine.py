@@ -35,7 +35,7 @@ def stop_time(model: pt.Model, method: str) -> float:
         pt.ensemble(model, method, 1e12, 1)
     except KeyboardInterrupt:
         for thread in threading.enumerate():
-            if thread.ident != main and not thread.daemon:
+            if thread.name.startswith("pdmp_teach"):
                 thread.join()
     return time.perf_counter() - sent
 
